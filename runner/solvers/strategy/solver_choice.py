@@ -16,6 +16,9 @@ from ..adapters.capabilities import (
     ANOTHER_PROBLEM,
     BONMIN,
     CPLEX,
+    IPOPT,
+    KKT,
+    MCP,
     SCIP,
     SOLVERS,
     TOOLS,
@@ -199,11 +202,11 @@ def _start(solver: Solver, model_type: str) -> _Solve:
     if find_spec(solver.package) is None:
         raise Refusal(f"is not installed (pip install {solver.package})")
     adapter = "mpec" if "MPEC" in model_type else solver.name
-    is_ours = find_spec(f"..{adapter}", __package__) is not None
-    module = import_module(f"..{adapter}" if is_ours else f"..adapters.{adapter}", __package__)
+    place = f"..{adapter}" if solver in (MCP, KKT) else f"..adapters.{adapter}"
+    module = import_module(place, __package__)
     if solver.name in _DRIVEN:
         return SolveSequence(solver, getattr(module, _DRIVEN[solver.name])).solve
-    solve: _Solve = module.solve
+    solve: _Solve = module.Ipopt().solve if adapter == IPOPT.name else module.solve
     return solve
 
 

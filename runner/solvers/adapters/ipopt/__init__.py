@@ -9,18 +9,45 @@ import numpy as np
 from .....translator.diagnostics import Diagnostic, ExecutionError
 from ...interface.instance import Instance, ModelStatus, Request, Solution, SolverStatus
 from ...interface.remaining_limits import Budget
+from ..basis import same_names
 from .cones import find_cones
 from .oracle import Oracle
 from .program import Program
-from .search import Outcome, Result, assess, best_of, optimise
+from .search import Outcome, Result, assess, best_of, optimise, resume
 from .settings import Settings, read_settings
 from .solution import report
 
 _SMOOTHING_WIDTHS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _NARROW_ENOUGH = 1e-6
+_OPTIMAL = (ModelStatus.OPTIMAL, ModelStatus.LOCALLY_OPTIMAL)
 
 
-def solve(instance: Instance, request: Request) -> Solution:
+class Ipopt:
+    """Solves one model, again and again."""
+
+    def __init__(self) -> None:
+        self._optimum: Instance | None = None
+        """The last instance, with its solution as its levels."""
+
+    def solve(self, instance: Instance, request: Request) -> Solution:
+        solution = solve(instance, request, resumed=self._is_resumed(instance))
+        self._optimum = None
+        if solution.model_status in _OPTIMAL and solution.levels is not None:
+            self._optimum = replace(instance, levels=solution.levels)
+        return solution
+
+    def _is_resumed(self, instance: Instance) -> bool:
+        """A program that sets a level wants a new start, which the old marginals do not fit."""
+        last = self._optimum
+        if last is None or (last.objective, last.sense) != (instance.objective, instance.sense):
+            return False
+        if not same_names(last.columns, instance.columns):
+            return False
+        inherited = np.clip(last.levels, instance.lower, instance.upper)
+        return np.allclose(instance.levels, inherited, rtol=1e-7, atol=1e-7)
+
+
+def solve(instance: Instance, request: Request, *, resumed: bool = False) -> Solution:
     if instance.type == "CNS":
         _check_square(instance)
     settings, warnings = read_settings(request, "ipopt")
@@ -28,8 +55,12 @@ def solve(instance: Instance, request: Request) -> Solution:
     if request.load_only:
         return loaded(program, "ipopt")
     with Budget(request) as budget:
-        search = _optimise_kinked if program.rows.has_kinks else _optimise_smooth
-        solution = report(program, search(program, budget, settings), budget)
+        if program.rows.has_kinks:
+            result = _optimise_kinked(program, budget, settings)
+        else:
+            is_warm = resumed and request.options.get("bratio", 0) < 1
+            result = _optimise_smooth(program, budget, settings, is_warm)
+        solution = report(program, result, budget)
     solution.diagnostics[:0] = warnings
     return solution
 
@@ -39,11 +70,13 @@ def loaded(program: Program, solver: str) -> Solution:
     return Solution(solver, ModelStatus.NO_SOLUTION_RETURNED, SolverStatus.SOLVE_PROCESSING_SKIPPED)
 
 
-def _optimise_smooth(program: Program, budget: Budget, settings: Settings) -> Result:
+def _optimise_smooth(program: Program, budget: Budget, settings: Settings, is_warm: bool) -> Result:
     results = []
     if cones := find_cones(program.instance, program.rows):
         convex = optimise(Program(cones.divided(program.instance)), budget, settings, attempts=2)
         results.append(assess(program, cones.undivided(convex.point), convex.message))
+    elif is_warm and (nearby := resume(program, budget, settings)):
+        return nearby
     if not results or results[0].outcome != Outcome.OPTIMAL:
         results.append(optimise(program, budget, settings))
     return best_of(results)

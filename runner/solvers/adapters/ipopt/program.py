@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,13 @@ class Program:
         """The rows that no free column can change."""
         self.kept = np.flatnonzero(self._kept & ~self.constant)
         self.needed = self._kept | (self.objective_weights != 0)
+
+    @cached_property
+    def contradictions(self) -> Mask:
+        """The violated rows that no free column can change."""
+        if not self.constant.any():
+            return self.constant
+        return self.constant & (self.violations(self.start) > FEASIBILITY)
 
     def _free_counts(self) -> Indices:
         rows, columns, (count, _) = self.rows.jacobian_pattern

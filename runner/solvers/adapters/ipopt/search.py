@@ -84,6 +84,9 @@ WARM: Settings = {
     "max_iter": 200,
 }
 
+_RESUMED: Settings = WARM | {"mu_init": 1e-4, "max_iter": 30}
+"""The data has changed since the start was optimal, so other bounds may have to become active."""
+
 _RELAXATION = 1e-9
 _PATIENCE = 100
 _FLAT = 1e-3
@@ -221,6 +224,16 @@ class Search:
         return best_of([result, self.run(WARM | rescaled, result.point)])
 
 
+def resume(program: Program, budget: Budget, chosen: Settings) -> Result | None:
+    """An optimum near the instance's levels and marginals, which were optimal with other data."""
+    marginals = program.instance.row_marginals
+    if marginals is None or not len(program.free) or program.contradictions.any():
+        return None
+    start = Point(program.start, marginals)
+    found = Search(program, budget, chosen).best(start, (Attempt(_RESUMED),))
+    return found if found.outcome == Outcome.OPTIMAL or budget.exhausted else None
+
+
 def optimise(
     program: Program,
     budget: Budget,
@@ -233,8 +246,7 @@ def optimise(
     if warm:
         start = Point(program.expand(warm.levels[program.free]), warm.row_marginals)
     given = assess(program, start)
-    contradicted = program.violations(start.levels)[program.constant].max(initial=0.0) > FEASIBILITY
-    if contradicted and given.outcome != Outcome.UNDEFINED:
+    if program.contradictions.any() and given.outcome != Outcome.UNDEFINED:
         return given._replace(outcome=Outcome.LOCALLY_INFEASIBLE)
     if not len(program.free):
         return assess(program, start, _CONVERGED[0])

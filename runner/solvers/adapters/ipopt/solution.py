@@ -35,8 +35,9 @@ def _statuses(
     return model, budget.exhausted or solver
 
 
-def _explain(instance: Instance, result: Result, excess: Floats, violated: Mask) -> Diagnostic:
-    rows = np.flatnonzero(violated)
+def _explain(program: Program, result: Result, excess: Floats, violated: Mask) -> Diagnostic:
+    instance, hopeless = program.instance, violated & program.contradictions
+    rows = np.flatnonzero(hopeless if hopeless.any() else violated)
     hints = tuple(
         f"{instance.row_name(row)} is "
         + (f"violated by {excess[row]:.6g}" if np.isfinite(excess[row]) else "undefined")
@@ -46,6 +47,9 @@ def _explain(instance: Instance, result: Result, excess: Floats, violated: Mask)
     if result.outcome == Outcome.UNDEFINED:
         code, finding = "nlp-undefined", "found no point at which all rows are defined"
         hints += ("set levels or bounds that keep each function inside its domain",)
+    elif hopeless.any():
+        code, finding = "nlp-infeasible", "found no feasible point"
+        hints += ("the variables there are fixed, by their bounds or by other rows",)
     elif len(rows):
         code, finding = "nlp-infeasible", f"found no feasible point{reason}"
     else:
@@ -78,5 +82,5 @@ def report(program: Program, result: Result, budget: Budget, solver: str = "ipop
         "maxinfes": float(excess.max(initial=0.0)),
     }
     if result.outcome > Outcome.UNBOUNDED:
-        solution.diagnostics.append(_explain(instance, result, excess, violated))
+        solution.diagnostics.append(_explain(program, result, excess, violated))
     return solution

@@ -4,6 +4,7 @@ import signal
 import pytest
 from models import run_gams
 
+from gmskit.runner.solvers.adapters.ipopt import search
 from gmskit.runner.solvers.adapters.ipopt.oracle import Oracle
 from gmskit.translator.diagnostics import ExecutionError
 
@@ -146,3 +147,40 @@ def test_a_tiny_objective_is_not_taken_for_a_flat_one():
     result = solve("o.. z =e= 1e-8*(sqr(x - 2) + sqr(y + 1)); x.lo = 0; y.lo = 0;")
     assert fields(result, "x y") == pytest.approx([2, 0], abs=1e-6)
     assert fields(result, "y", "marginal") == pytest.approx([2e-8], rel=1e-4)
+
+
+SPENDING = """
+Set t / t1*t30 /; Scalar budget / 0.01 /; Parameter steps(*);
+Positive Variable c(t); Variable z; Equations o, spend;
+o.. z =e= sum(t, ord(t) * log(c(t))); spend.. sum(t, c(t)) =l= budget;
+Model m / all /; solve m using nlp max z; budget = 0.0101;
+"""
+
+
+def again(change=""):
+    result = run_gams(f"{SPENDING} {change} solve m using nlp max z; steps('2') = m.iterUsd;")
+    return result["steps"]["value"].item(), fields(result, "z") + fields(
+        result, "spend", "marginal"
+    )
+
+
+@pytest.mark.parametrize("change", ["option bRatio = 1;", "c.l('t1') = 2*c.l('t1');"])
+def test_a_model_is_resumed_from_its_optimum_unless_the_program_says_otherwise(change):
+    (warm_steps, warm), (cold_steps, cold) = again(), again(change)
+    assert warm == pytest.approx(cold, rel=1e-6)
+    assert warm[1] == pytest.approx(465 / 0.0101)
+    assert warm_steps < cold_steps
+
+
+def test_a_resumed_solve_that_fails_starts_afresh(monkeypatch):
+    steps, expected = again("option bRatio = 1;")
+    monkeypatch.setitem(search._RESUMED, "max_iter", 1)
+    assert again() == (steps + 1, pytest.approx(expected))
+
+
+def test_only_the_hopeless_rows_are_named(capfd):
+    text = "o.. z =e= sqr(x); a.. sqr(x) + x =g= 50; b.. sqr(y) =l= 1; y.fx = 2;"
+    assert statuses(solve(text, rows="o, a, b")) == (5, 1)
+    said = capfd.readouterr().err
+    assert "b is violated by 3" in said
+    assert "a is violated" not in said
