@@ -31,6 +31,7 @@ Sets
    failed(y)                    years that were just found infeasible
    regrouped(y)                 years whose sheddable loads have changed
    unsorted(y)                  years whose firm loads are still to be chosen
+   tolled(l)                    lines that are congested in some hour
    measure                      / lower, upper, gap, MW, feasibilityCuts, watchedLines /;
 
 Alias (iteration, cut), (y, next);

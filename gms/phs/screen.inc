@@ -12,7 +12,8 @@ if (screening,
    toll(watched(l,now,h))$(abs(lineDef.m(l,now,h)) > 1e-9) = lineDef.m(l,now,h);
    hourly(now,h) = balance.m(now,h) - upReserve.m(now,h) + downReserve.m(now,h);
    hourly(now,h)$(abs(hourly(now,h)) < 1e-9) = 0;
-   loadGain(d,now,h) = Pmax + (hourly(now,h) + sum(l, shift(l,d)*toll(l,now,h)))/w(now);
+   tolled(l) = sum((now,h)$toll(l,now,h), 1);
+   loadGain(d,now,h) = Pmax + (hourly(now,h) + sum(tolled, shift(tolled,d)*toll(tolled,now,h)))/w(now);
 
    regrouped(y) = no;
    regrouped(now) = sum((d,h)$(loadGain(d,now,h) < -1e-6), not sheddable(d,now,h));

@@ -20,6 +20,7 @@ COMBINATIONS: dict[str, np.ufunc] = {
     "sand": np.minimum,
     "sor": np.maximum,
 }
+_SMALL_BUFFER = 256
 
 
 class Totals:
@@ -59,6 +60,8 @@ class Totals:
         """
         totals, product = self._values[places], np.empty(places.shape)
         with np.errstate(all="ignore"):
+            # With a large buffer numpy copies what it broadcasts, which takes most of the time.
+            np.setbufsize(_SMALL_BUFFER)
             for first, second in zip(_slices(left), _slices(right), strict=True):
                 totals += np.multiply(first, second, out=product)
         if is_finite := bool(np.isfinite(totals).all()):
