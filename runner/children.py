@@ -35,7 +35,7 @@ class Child:
         process = self._running()
         assert process.stdin and process.stdout
         try:
-            pickle.dump(message, process.stdin)
+            pickle.dump(message, process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
@@ -98,5 +98,5 @@ def serve_parent(answer: Callable[[Any], object]) -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(BrokenPipeError):
         while True:
-            pickle.dump(answer(received.get()), replies)
+            pickle.dump(answer(received.get()), replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()

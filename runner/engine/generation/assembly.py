@@ -239,8 +239,9 @@ def _unused(equations: list[EquationRows], columns: Columns, solve: Solve) -> di
     used += [
         np.ravel(columns.columns(t)) for rows in equations for t, _ in rows.generated.form.nested
     ]
-    numbers = _joined(used, np.int32)
-    is_unused = np.bincount(numbers[numbers >= 0], minlength=columns.count) == 0
+    is_unused = np.ones(columns.count, dtype=np.bool_)
+    for numbers in used:
+        is_unused[numbers if numbers.min(initial=0) >= 0 else numbers[numbers >= 0]] = False
     return {
         block.variable: block.keys.select(is_unused[block.span])
         for block in columns.blocks

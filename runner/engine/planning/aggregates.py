@@ -21,6 +21,7 @@ from .totals import Totals
 
 _FEWEST_FOR_PRODUCTS = 256
 """With so many sums of products over a grid, it pays to add one term to all of them at a time."""
+_PRODUCT_SPEED_UP = 16
 
 
 def aggregate(planner: OperandPlanner, node: ir.Aggregate, scope: Scope) -> Plan:
@@ -87,7 +88,8 @@ class _Reduction:
         counts = np.zeros(frame.size, dtype=np.intp)
         # Rounding depends on the order, and models branch on sums that must be exactly 1.
         ordered = self._operator in ("sum", "prod")
-        for piece in self._domain.pieces(frame, ordered=ordered, draws=body.draws):
+        cost = 1 / _PRODUCT_SPEED_UP if self._is_matrix_product(frame) else 1.0
+        for piece in self._domain.pieces(frame, ordered=ordered, draws=body.draws, grid_cost=cost):
             if self._add_products(piece, totals):
                 continue
             origins, values = piece.flat(piece.column(ORIGIN)), evaluate_in_order(body, piece)
@@ -101,6 +103,22 @@ class _Reduction:
             fail = failure(context, self._operator, frame, self._scope)
             fail("overflow", totals.overflowed.reshape(frame.shape))
         return totals.result()[0] if frame.size == 1 else totals.result().reshape(frame.shape)
+
+    def _is_matrix_product(self, frame: Frame) -> bool:
+        """Whether `_add_products` will take the whole grid, and read each factor far less often."""
+        factors, domain = self._body.factors, self._domain
+        if self._operator != "sum" or not factors or frame.size < _FEWEST_FOR_PRODUCTS:
+            return False
+        if len(domain.cursors) > 1 or domain.size_without_condition() is None:
+            return False
+        if self._context.careful or any(r.has_special for t in self._body.tables for r in t.runs):
+            return False
+        return all(
+            domain.cursors[0] in plan.cursors
+            and _PRODUCT_SPEED_UP * frame.narrowed(tuple(plan.cursors - {*domain.cursors})).size
+            <= frame.size
+            for plan in factors
+        )
 
     def _add_products(self, piece: Frame, totals: Totals) -> bool:
         """A matrix product, if that is what the piece is."""

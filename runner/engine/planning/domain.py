@@ -71,16 +71,19 @@ class Domain:
                 require_memory("its domain", expected, len(self.cursors))
         return outer.extended(pieces, self.cursors)
 
-    def pieces(self, outer: Frame, *, ordered: bool = False, draws: int = 0) -> Iterator[Frame]:
+    def pieces(
+        self, outer: Frame, *, ordered: bool = False, draws: int = 0, grid_cost: float = 1.0
+    ) -> Iterator[Frame]:
         """The same in pieces, of which none is empty. `ordered` asks for record order.
 
         `draws` counts the random calls that the caller makes on each piece. If the condition
-        makes some too, they must take turns, and so each piece is one row.
+        makes some too, they must take turns, and so each piece is one row. `grid_cost` is what
+        a row costs the caller, against the usual, if the hint is not used.
         """
         is_plain = self._product is not None and not (self.clauses or self.guards)
         if outer is UNIT and is_plain and (grid := self._small_grid()):
             return iter([grid])
-        return self._pieces(outer, ordered, draws)
+        return self._pieces(outer, ordered, draws, grid_cost)
 
     def _small_grid(self) -> Frame | None:
         """A plain product of sets stays the same frame for as long as the sets stay."""
@@ -91,12 +94,12 @@ class Domain:
             self._grid = sets, next(joins.run(self._plain_steps, UNIT.as_origin()))
         return self._grid[1]
 
-    def _pieces(self, outer: Frame, ordered: bool, draws: int) -> Iterator[Frame]:
+    def _pieces(self, outer: Frame, ordered: bool, draws: int, grid_cost: float) -> Iterator[Frame]:
         if not all(c.table.size for c in (*self.ranges, *self.clauses) if isinstance(c, Atom)):
             return
         own_draws = sum(guard.draws for guard in self.guards)
         ordered = ordered or own_draws + draws > 0
-        alternatives = self._choose(outer.size)
+        alternatives = self._choose(outer.size, grid_cost)
         start = outer.as_origin()
         pieces = (piece for steps in alternatives for piece in joins.run(steps, start))
         if len(alternatives) > 1 or any(self._needs_merge(s, ordered) for s in alternatives):
@@ -131,7 +134,7 @@ class Domain:
     def _plain_steps(self) -> list[joins.Step]:
         return joins.record_order(self.ranges + self.clauses, frozenset(self.cursors))
 
-    def _choose(self, outer_size: int) -> list[list[joins.Step]]:
+    def _choose(self, outer_size: int, grid_cost: float) -> list[list[joins.Step]]:
         bound = outer_size
         for clause, binds in self._plain_steps:
             if binds and isinstance(clause, Atom):
@@ -139,6 +142,7 @@ class Domain:
         if bound <= SMALL_GRID:
             return [self._plain_steps]
         steps, cost = self._order((), frozenset(self.cursors))
+        cost *= grid_cost
         if not self._is_hint_worth_reading(outer_size * cost):
             return [steps]
         inner = frozenset().union(*(plan.inner for plan in self.hinting))
