@@ -118,11 +118,12 @@ rising(g,y,h)$screening = no;
 falling(g,y,h)$screening = no;
 unsorted(y) = ord(y) = 1;
 valued(y) = no;
+handle(y) = 0;
 kLast(s,y) = 0;
 eLast(s,y) = 0;
 kTry(s,y) = Kmax(s);
 eTry(s,y) = Emax(s);
-radius = 0.002$myopic + 0.5$(not myopic);
+radius = 0.004$myopic + 0.5$(not myopic);
 
 loop (iteration,
    if (ord(iteration) = 1,
@@ -179,7 +180,7 @@ $     batInclude solve.inc repair "lp minimizing yearCapacity"
    improvement = sum(y, worth(y)) - best;
    if (ord(iteration) > 1,
       radius$(improvement > promised/2) = min(1, 2*radius);
-      radius$(improvement < -promised) = max(1e-4, radius/2);
+      radius$(improvement < -promised) = max(0.004, radius/2);
    );
    if (improvement > 0,
       best = sum(y, worth(y));

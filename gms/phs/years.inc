@@ -2,7 +2,7 @@
 * It leaves each year's welfare in worth, which is -INF if the capacities are too small.
 * Argument: 1 to solve the years at the same time, 0 to solve them in turn.
 rounds = 0;
-while (card(due),
+while (card(due) or card(handle),
 $ifThen.link %1 == 1
    subproblem.solveLink = %solveLink.asyncThreads%;
    loop (yy$due(yy),
@@ -10,13 +10,14 @@ $ifThen.link %1 == 1
       solve subproblem using lp maximizing yearWelfare;
       handle(yy) = subproblem.handle;
    );
-   while (card(handle),
-      abort$(readyCollect(handle) > 1) "no subproblem came back";
-      loop (yy$handleCollect(handle(yy)),
-         worth(yy) = welfareFound;
-         display$handleDelete(handle(yy)) "a subproblem's handle could not be deleted";
-         handle(yy) = 0;
-      );
+*  A year is checked while others are still being solved. No year's check reads another's results.
+   abort$(readyCollect(handle) > 1) "no subproblem came back";
+   due(y) = no;
+   loop (yy$handleCollect(handle(yy)),
+      worth(yy) = welfareFound;
+      display$handleDelete(handle(yy)) "a subproblem's handle could not be deleted";
+      handle(yy) = 0;
+      due(yy) = yes;
    );
 $else.link
    loop (yy$due(yy),
