@@ -101,6 +101,8 @@ class Settings(NamedTuple):
     warm: bool = True
     strict: bool = False
     """Whether to use the tightest tolerances that the solver has."""
+    retries: bool = True
+    """Whether to try other methods after numerical trouble."""
     work: float = math.inf
     load_only: bool = False
     silent: bool = False

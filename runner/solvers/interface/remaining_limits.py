@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 
 from ... import activity
 from .instance import Request, SolverStatus
@@ -29,6 +30,12 @@ class Budget(Interrupt):
     @property
     def seconds_left(self) -> float:
         return self.time_limit - (time.monotonic() - self._started)
+
+    def for_the_rest(self, request: Request) -> Request:
+        """The request with the time that is left, for another solver."""
+        if self.time_limit == math.inf:
+            return request
+        return replace(request, options={**request.options, "reslim": max(self.seconds_left, 0.0)})
 
     @property
     def exhausted(self) -> SolverStatus | None:

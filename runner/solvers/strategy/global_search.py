@@ -6,7 +6,6 @@ A proof for a nonconvex model can take for ever, and GAMS's default solvers atte
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +15,7 @@ from ...activity import Activity
 from ..diagnosis import solution_check
 from ..interface.instance import Instance, Request, Solution, SolverStatus
 from ..interface.problem import Refusal
+from ..interface.remaining_limits import Budget
 
 WORK = 20.0
 ALTERNATING_WORK = 5.0
@@ -35,16 +35,14 @@ def best_within_effort(
     instance: Instance, request: Request, scip: Solve, bonmin: Solve
 ) -> Solution:
     """SCIP's answer if it has one within its work, or else the best of its and the local ones."""
-    deadline = time.monotonic() + request.options.get("reslim", math.inf)
+    budget = Budget(request)
 
     def limited(work: float) -> Request:
-        seconds = max(deadline - time.monotonic(), 0.0)
-        options = {**request.options, "reslim": seconds} if seconds < math.inf else request.options
-        return replace(request, options=options, work=work)
+        return replace(budget.for_the_rest(request), work=work)
 
     searched = scip(replace(request, work=WORK))
     is_stopped = searched.solver_status in _UNFINISHED or solution_check.was_rejected(searched)
-    if not is_stopped or time.monotonic() >= deadline:
+    if not is_stopped or budget.seconds_left <= 0:
         return searched
     found = [searched, _alternated(instance, limited(ALTERNATING_WORK))]
     if not found[-1].is_interrupted:

@@ -31,6 +31,7 @@ from ..interface.option_files import model_options
 from ..interface.problem import Refusal
 from . import replacement
 from .global_search import best_within_effort
+from .highs_first import HighsFirst
 from .solve_sequence import SolveSequence
 
 _Solve = Callable[[Instance, Request], Solution]
@@ -47,6 +48,7 @@ class Solvers:
 
     def __init__(self) -> None:
         self._solves: dict[tuple[str, str, str], _Solve] = {}
+        self._highs_first = HighsFirst()
         self._said: set[tuple[str, str]] = set()
 
     def solve(self, instance: Instance, request: Request) -> Solution:
@@ -97,6 +99,9 @@ class Solvers:
                 if solver is SCIP and instance.nonlinear and named != SCIP.name:
                     both = (partial(self._solve_with, each, instance) for each in (SCIP, BONMIN))
                     solution = best_within_effort(instance, request, *both)
+                elif solver is IPOPT and not _asks_for_ipopt(request):
+                    ipopt = partial(self._solve_with, IPOPT, instance)
+                    solution = self._highs_first.solve(instance, request, ipopt)
                 else:
                     solution = self._solve_with(solver, instance, request)
             except Refusal as refusal:
@@ -180,6 +185,12 @@ def _candidates(instance: Instance, request: Request) -> tuple[Solver, ...]:
 
 def _preferred(request: Request) -> list[str]:
     return (request.prefer or os.environ.get("GMSKIT_PREFER", "")).lower().replace(",", " ").split()
+
+
+def _asks_for_ipopt(request: Request) -> bool:
+    has_file = request.option_file is not None and request.option_file(IPOPT.name) is not None
+    names = (request.solver or "", *_preferred(request))
+    return has_file or any(name.startswith(IPOPT.name) for name in names)
 
 
 def _solver_called(name: str) -> Solver:

@@ -12,6 +12,7 @@ from highspy import _core as core
 from .....translator.diagnostics import Diagnostic
 from ...interface.option_files import Option
 from ...interface.problem import LARGEST_COUNT, Problem, Settings
+from ..capabilities import LARGE_QUADRATIC
 
 _OK, _ERROR = core.HighsStatus.kOk, core.HighsStatus.kError
 _MOST_WORKERS = 4
@@ -53,9 +54,12 @@ def configure(highs: Any, problem: Problem, settings: Settings) -> list[Diagnost
 
 
 def method_from_scratch(problem: Problem, settings: Settings) -> dict[str, str]:
-    """For an LP with no basis to start from, as far as the option file does not choose."""
+    """With no basis to start from, as far as the option file does not choose."""
     rows, given = len(problem.row_lower), {option.name for option in settings.options}
-    if rows < _LARGE_ROWS or problem.discrete or not problem.linear:
+    if not problem.linear:
+        is_large = len(problem.matrix.values) >= LARGE_QUADRATIC
+        return {"solver": "hipo"} if is_large and "solver" not in given else {}
+    if rows < _LARGE_ROWS or problem.discrete:
         return {}
     method = {} if given & {"solver", "simplex_strategy"} else {"solver": "ipm"}
     if rows >= _HUGE_ROWS and "run_crossover" not in given:

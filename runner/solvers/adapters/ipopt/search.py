@@ -91,7 +91,7 @@ _RELAXATION = 1e-9
 _PATIENCE = 100
 _FLAT = 1e-3
 _LARGEST_FACTOR = 1e10
-_CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
+CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 
 
 def assess(program: Program, point: Point, message: str = "") -> Result:
@@ -105,7 +105,7 @@ def assess(program: Program, point: Point, message: str = "") -> Result:
             Outcome.LOCALLY_INFEASIBLE if stuck else Outcome.STOPPED, worst, point, message
         )
     objective = program.objective(point.levels)
-    if message in _CONVERGED or program.instance.objective is None:
+    if message in CONVERGED or program.instance.objective is None:
         return Result(Outcome.OPTIMAL, objective, point, message)
     diverged = message == "Diverging_Iterates" and objective < -1e10
     return Result(Outcome.UNBOUNDED if diverged else Outcome.FEASIBLE, objective, point, message)
@@ -249,7 +249,7 @@ def optimise(
     if program.contradictions.any() and given.outcome != Outcome.UNDEFINED:
         return given._replace(outcome=Outcome.LOCALLY_INFEASIBLE)
     if not len(program.free):
-        return assess(program, start, _CONVERGED[0])
+        return assess(program, start, CONVERGED[0])
     if budget.exhausted:
         return given
     plan = (Attempt(WARM), *ATTEMPTS) if warm else ATTEMPTS
