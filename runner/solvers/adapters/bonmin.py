@@ -49,7 +49,7 @@ _HOPELESS = 1e20
 _LEAST_SECONDS = 5.0
 """For checking the point that a search returns when its time is up."""
 _SETUP_STEPS = 10
-_MOST_CALLS_SINCE_STOP = 5000
+_MOST_WORK_SINCE_STOP = 10.0
 
 _one_at_a_time = threading.Lock()
 """Bonmin keeps its current search in global variables."""
@@ -102,7 +102,8 @@ class _StoppableOracle(Oracle):
     def __init__(self, program: Program, budget: Budget) -> None:
         super().__init__(program)
         self._budget = budget
-        self._calls_since_stop = 0
+        self._activity = activity.current()
+        self._calls_since_stop = self._steps = 0
         self.restore_interrupt_handler = _interrupt_handler_keeper()
 
     def _objective(self, x: Floats, p: Floats) -> float:
@@ -110,13 +111,16 @@ class _StoppableOracle(Oracle):
         if not self._budget.exhausted:
             return super()._objective(x, p)
         self._calls_since_stop += 1
-        return _HOPELESS if self._calls_since_stop < _MOST_CALLS_SINCE_STOP else np.nan
+        is_overdue = self._calls_since_stop * self.work_of_step > _MOST_WORK_SINCE_STOP
+        return np.nan if is_overdue else _HOPELESS
 
     def _gradient(self, x: Floats, p: Floats) -> Floats:
         return 0 * x if self._calls_since_stop else super()._gradient(x, p)
 
     def _hessian(self, x: Floats, p: Floats, factor: Floats, multipliers: Floats) -> Floats:
-        self._budget.work_left -= work.newton_step(self.size)
+        self.charge_step(self._budget)
+        self._steps += 1
+        self._activity.report(iterations=self._steps)
         return super()._hessian(x, p, factor * (not self._calls_since_stop), multipliers)
 
 

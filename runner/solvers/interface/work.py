@@ -6,9 +6,9 @@ A search that is limited by work ends at the same point on a fast machine and on
 from __future__ import annotations
 
 
-def newton_step(size: int) -> float:
-    """Of Ipopt, on a problem with so many rows, columns and nonzero derivatives."""
-    return 1e-3 + 1.5e-6 * size
+def newton_step(size: int, factorising: float = 0.0) -> float:
+    """Of Ipopt, with so many rows, columns and nonzero derivatives, and products to factorise."""
+    return 1e-3 + 1.5e-6 * size + 1e-9 * factorising
 
 
 def branch_and_bound(size: int, iterations: float, nodes: float) -> float:

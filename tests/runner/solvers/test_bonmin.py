@@ -43,3 +43,18 @@ def test_ctrl_c_stops_the_search(monkeypatch):
 
     monkeypatch.setattr(Oracle, "_hessian", interrupt)
     assert run_gams(MODEL.format(limit=3.5)).solves[0].solver_status == 8
+
+
+def test_a_step_counts_the_fill_of_its_factors(monkeypatch):
+    steps, run = [], Oracle.run
+    monkeypatch.setattr(
+        Oracle, "run", lambda self, *a, **k: steps.append(self.work_of_step) or run(self, *a, **k)
+    )
+    for shift in (2, "uniformInt(1, card(i) - 1)"):
+        run_gams(f"""
+        Set i / i1*i3000 /, near(i,i); Alias (i, j); Parameter far(i); far(i) = {shift};
+        near(i,i++1) = yes; near(i,i++far(i)) = yes; far(i) = 2*far(i); near(i,i++far(i)) = yes;
+        Variables x(i), z; Equation o; o.. z =e= sum(near(i,j), sqr(x(i) - x(j)/2));
+        Model m / all /; solve m using nlp min z;""")
+    banded, scattered = steps[0], steps[-1]
+    assert scattered > 3 * banded

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import casadi
@@ -11,6 +13,8 @@ import numpy as np
 from .....translator.ir.values import Floats
 from .... import activity
 from ...derivatives.sparse import Indices, numbering
+from ...interface import work
+from ...interface.remaining_limits import Budget
 from ..isolation import printing_to
 from .program import Point, Program
 
@@ -90,7 +94,7 @@ class Oracle:
         hessian, self._hessian_entries = _compress(
             column_number[columns], column_number[rows], (n, n)
         )
-        self.size = n + m + len(self._jacobian_entries) + len(self._hessian_entries)
+        self._patterns = jacobian, hessian
         point = (dense(n), dense(0))
         objective, constraints = (dense(1), self._objective), (dense(m), self._constraints)
         self._values = Callback(point, objective, constraints)
@@ -99,6 +103,21 @@ class Oracle:
             "jac_g": Callback(point, constraints, (jacobian, self._jacobian)),
             "hess_lag": Callback((*point, dense(1), dense(m)), (hessian, self._hessian)),
         }
+
+    def charge_step(self, budget: Budget) -> None:
+        if budget.work_left < math.inf:
+            budget.work_left -= self.work_of_step
+
+    @cached_property
+    def work_of_step(self) -> float:
+        """Where rows couple dense blocks, the fill of the factors costs more than all else."""
+        jacobian, hessian = self._patterns
+        m, n = jacobian.shape
+        upper = casadi.blockcat([[hessian, jacobian.T], [casadi.DM(m, n), casadi.DM(m, m)]])
+        upper = upper.sparsity() + casadi.Sparsity.diag(n + m)
+        factor, _ = (upper + upper.T).ldl(True)
+        lengths = np.bincount(factor.row(), minlength=1).astype(np.float64)
+        return work.newton_step(n + m + jacobian.nnz() + hessian.nnz(), float((lengths**2).sum()))
 
     def run(self, plugin: str, options: Mapping[str, Any], **inputs: Floats) -> tuple[Point, str]:
         """Where the solver ends, and its word for why."""

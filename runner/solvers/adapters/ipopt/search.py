@@ -12,7 +12,6 @@ import numpy as np
 from .....translator.ir.values import Floats
 from .... import activity
 from ...derivatives.starts import defined_near, inside, shaken
-from ...interface import work
 from ...interface.remaining_limits import Budget
 from .oracle import Callback, Oracle, dense
 from .program import FEASIBILITY, Point, Program
@@ -163,12 +162,11 @@ class Search:
         shapes = [dense(sizes.get(name.removeprefix("lam_"), 0)) for name in casadi.nlpsol_out()]
         self._monitor = Callback(shapes, (dense(1), self._should_stop))
         self._started, self._headway = False, _Headway()
-        self._work_of_iteration = work.newton_step(self._oracle.size)
 
     def _should_stop(self, x: Floats, f: Floats, g: Floats, *_: Floats) -> bool:
         # The first call reports the starting point.
         self._budget.iterations += self._started
-        self._budget.work_left -= self._work_of_iteration
+        self._oracle.charge_step(self._budget)
         self._started = True
         program = self._program
         residual = float(program.excess(g, program.kept).max(initial=0.0))
