@@ -71,7 +71,7 @@ def levels(
             x[instance.objective] += (rhs - rows[definition.row]) / definition.coefficient
         else:
             x[instance.objective] = rhs / definition.coefficient
-            x[instance.objective] = problem.cost @ x
+            x[instance.objective] = (problem.cost * x).sum()  # BLAS rounds by the machine.
         rows[definition.row] = rhs
     return x, rows
 

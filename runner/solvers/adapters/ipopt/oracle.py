@@ -16,6 +16,7 @@ from ...derivatives.sparse import Indices, numbering
 from ...interface import work
 from ...interface.remaining_limits import Budget
 from ..isolation import printing_to
+from . import blas
 from .program import Point, Program
 
 _QUIET = {
@@ -127,6 +128,7 @@ class Oracle:
         try:
             with printing_to(activity.solver_log()):  # CasADi prints through Python.
                 solver = casadi.nlpsol(plugin, plugin, {"x": x, "p": p, "f": f, "g": g}, options)
+                blas.use_one_thread()
                 found = solver(**inputs)
         finally:
             for callback in (self._values, *options.values()):

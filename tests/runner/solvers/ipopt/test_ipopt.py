@@ -4,7 +4,7 @@ import signal
 import pytest
 from models import run_gams
 
-from gmskit.runner.solvers.adapters.ipopt import search
+from gmskit.runner.solvers.adapters.ipopt import blas, search
 from gmskit.runner.solvers.adapters.ipopt.oracle import Oracle
 from gmskit.translator.diagnostics import ExecutionError
 
@@ -184,3 +184,17 @@ def test_only_the_hopeless_rows_are_named(capfd):
     said = capfd.readouterr().err
     assert "b is violated by 3" in said
     assert "a is violated" not in said
+
+
+@pytest.mark.skipif(blas.library() is None, reason="CasADi brings no OpenBLAS on this system")
+def test_the_answer_does_not_depend_on_the_number_of_processors():
+    text = """
+    Set i / i1*i300 /, k / k1*k150 /; Parameter a(k,i); a(k,i) = uniform(-1, 1);
+    Variables x(i), z; Equations o, c(k);
+    o.. z =e= sum(i, cosh(x(i) - 1)); c(k).. sum(i, a(k,i)*x(i)) =e= 1;
+    Model m / all /; solve m using nlp min z;"""
+    levels = []
+    for threads in (1, 3):
+        blas.library().openblas_set_num_threads(threads)
+        levels.append(list(run_gams(text)["x"]["level"]))
+    assert levels[0] == levels[1]
