@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any
+from typing import IO, Any
 
 
 class ChildDied(Exception):
@@ -39,9 +39,7 @@ class Child:
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            code = self.end()
-            cause = f"signal {-code}" if code < 0 else f"exit code {code}"
-            raise ChildDied(f"its process died, with {cause}") from None
+            raise ChildDied(f"its process died, with {cause(self.end())}") from None
         except BaseException:
             self.end()  # Half a message would garble the next.
             raise
@@ -55,37 +53,53 @@ class Child:
     def end(self) -> int:
         with self._lock:
             process, self._process = self._process, None
-        if process is None:
-            return 0
-        for pipe in filter(None, (process.stdin, process.stdout)):
-            with suppress(OSError):
-                pipe.close()
-        return process.wait()
+        return 0 if process is None else close(process)
 
     def _running(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._is_killed:
                 raise ChildDied("its process was ended")
             if self._process is None:
-                self._process = subprocess.Popen(
-                    # -P keeps the model's folder off the module path.
-                    [sys.executable, "-P", "-c", f"from {self._module} import serve; serve()"],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    # The children are what runs in parallel, so each needs no pool of threads.
-                    env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ},
-                    start_new_session=True,  # Ctrl-C is the parent's to handle.
-                )
+                self._process = start(self._module)
             return self._process
+
+
+def start(module: str, **environment: str) -> subprocess.Popen[bytes]:
+    """A process that runs `serve()` of the module."""
+    return subprocess.Popen(
+        # -P keeps the model's folder off the module path.
+        [sys.executable, "-P", "-c", f"from {module} import serve; serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        # The children are what runs in parallel, so each needs no pool of threads.
+        env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ, **environment},
+        start_new_session=True,  # Ctrl-C is the parent's to handle.
+    )
+
+
+def close(process: subprocess.Popen[bytes]) -> int:
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+    return process.wait()
+
+
+def cause(code: int) -> str:
+    return f"signal {-code}" if code < 0 else f"exit code {code}"
+
+
+def take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """In a child: its ends of the conversation, away from what a solver reads or prints."""
+    questions, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    return questions, replies
 
 
 def serve_parent(answer: Callable[[Any], object]) -> None:
     """The child's main loop. It ends as soon as the parent has gone, even in mid-answer."""
-    questions, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # Whatever a solver reads or prints must stay out of the conversation.
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
+    questions, replies = take_pipes()
     received: SimpleQueue[object] = SimpleQueue()
 
     def listen() -> None:
