@@ -6,6 +6,7 @@ import pytest
 from models import run_gams, values
 
 from gmskit.runner import ExecutionError
+from gmskit.runner.engine.planning.totals import Totals
 
 PERIODS = "Set t / t1*t4 /; Parameter a(t) / t1 1, t2 2, t3 3, t4 4 /, b(t) / t1 9, t4 9 /;"
 
@@ -166,3 +167,14 @@ def test_draws_are_taken_record_by_record(template, statement, expected):
 def test_a_seed_restarts_the_stream():
     result = run_gams("Scalar a, b; a = uniform(0,1); option seed = 3141; b = uniform(0,1);")
     assert values(result, "a") == values(result, "b") == {(): DRAWS[0]}
+
+
+def test_a_matrix_product_stays_on_its_grid_although_a_factor_is_sparse(monkeypatch):
+    calls, add = [], Totals.add_products
+    monkeypatch.setattr(Totals, "add_products", lambda *given: calls.append(1) or add(*given))
+    result = run_gams("""
+    Set i / 1*40 /, k / 1*500 /, j / 1*40 /; Parameter a(i,k), b(k,j), c(i,j);
+    a(i,k) = ord(i); b(k,j)$(mod(ord(k) + ord(j), 10) = 0) = ord(j);
+    c(i,j) = 1 + sum(k, a(i,k)*b(k,j));""")
+    assert values(result, "c")["3", "7"] == 1 + 21 * 50
+    assert calls

@@ -78,6 +78,21 @@ def test_benders_on_parallel_years_reaches_the_same_welfare():
     assert len(history(result)) > 1
 
 
+def test_screened_years_give_the_same_bits_in_whatever_order_they_come_back():
+    narrow = {"lines": "lazy", "lines.max_mw": 80, "generators.ramp_mw": 30, "years": 3}
+    one, three = (
+        run_case(
+            "case14",
+            narrow | {"form": "benders", "start": "largest"},
+            defines={"screen": "1", "parallel": "1"},
+            parameters={"threadsAsync": processes},
+        )
+        for processes in (1, 3)
+    )
+    assert values(one, "history") == values(three, "history")
+    assert scalar(one, "welfare") == close(welfare("case14", **narrow))
+
+
 def test_the_mcp_solves_no_lp():
     assert [solve.type for solve in solved("3node", form="mcp").solves] == ["MCP"]
 
