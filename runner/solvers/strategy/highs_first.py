@@ -7,9 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
 
 from ...activity import current
 from ..adapters.capabilities import HIGHS, IPOPT, LARGE_QUADRATIC
@@ -36,12 +33,13 @@ class HighsFirst:
         if instance.name in self._left_to_ipopt or not _may_suit(instance, request):
             return ipopt(request)
         budget = Budget(request)
-        outcome = _run_highs(instance, budget.seconds_left)
+        outcome = _run_highs(instance, request)
         if outcome.end is End.INTERRUPTED:
             stopped = ModelStatus.NO_SOLUTION_RETURNED, SolverStatus.USER_INTERRUPT
             return Solution(HIGHS.name, *stopped)
         solution = _as_local_optimum(instance, outcome, budget)
         if solution and solution_check.passes(instance, request, solution, HIGHS.title):
+            solution.diagnostics += outcome.diagnostics
             return solution
         if outcome.end is not End.INFEASIBLE:
             self._left_to_ipopt.add(instance.name)
@@ -61,11 +59,11 @@ def _may_suit(instance: Instance, request: Request) -> bool:
     return all((terms.rows == row).all() for terms in instance.nonlinear)
 
 
-def _run_highs(instance: Instance, seconds: float) -> Outcome:
+def _run_highs(instance: Instance, request: Request) -> Outcome:
     from ..adapters.highs import Highs
 
     current().doing = f"solving {instance.name} with {HIGHS.title}"
-    settings = Settings(seconds=max(seconds, 0.0), threads=1, retries=False)
+    settings = Settings.of(request, HIGHS.name)._replace(threads=1, threads_asked=1, retries=False)
     try:
         problem, _ = Reformulator(HIGHS.any_function, HIGHS.quadratic_rows).reformulate(instance)
         if not problem.linear:
@@ -83,7 +81,7 @@ def _as_local_optimum(instance: Instance, outcome: Outcome, budget: Budget) -> S
 
     if outcome.end is not End.OPTIMAL or outcome.x is None or outcome.duals is None:
         return None
-    program = Program(replace(instance, integral=np.zeros_like(instance.integral)))
+    program = Program(instance)
     point = program.point(outcome.x[program.free], -program.sign * outcome.duals.rows[program.kept])
     result = search.assess(program, point, search.CONVERGED[0])
     if result.outcome != search.Outcome.OPTIMAL:

@@ -3,6 +3,7 @@
 import pytest
 from models import run_gams
 
+from gmskit.runner import run
 from gmskit.runner.solvers.adapters.highs import settings
 from gmskit.runner.solvers.adapters.highs.model import HighsModel
 from gmskit.runner.solvers.strategy import highs_first
@@ -65,9 +66,20 @@ def test_an_infeasible_solve_does_not_count_against_highs():
 
 
 def test_highs_fails_only_once(monkeypatch):
-    runs, run = [], HighsModel._run
+    runs, real = [], HighsModel._run
     monkeypatch.setattr(highs_first, "_MOST_BARRIER_STEPS", 1)
-    monkeypatch.setattr(HighsModel, "_run", lambda *given: runs.append(1) or run(*given))
+    monkeypatch.setattr(HighsModel, "_run", lambda *given: runs.append(1) or real(*given))
     result = solve("solve m using nlp max z; solve m using nlp max z;")
     assert (solvers(result), len(runs)) == (["ipopt", "ipopt"], 1)
     assert result["z"]["level"].item() == pytest.approx(16.625)
+
+
+def test_its_option_file_is_read(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "highs.opt").write_text("presolv = off\n")
+    model = MARKET.format(sign=1, cost="sqr(x(i))")
+    (tmp_path / "m.gms").write_text(f"{model} m.optFile = 1; solve m using nlp max z;")
+    assert solvers(run("m.gms")) == ["highs"]
+    assert "did you mean 'presolve'" in capfd.readouterr().err
+    (tmp_path / "ipopt.opt").write_text("tol 1e-9\n")
+    assert solvers(run("m.gms")) == ["ipopt"]

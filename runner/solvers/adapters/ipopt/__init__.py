@@ -27,13 +27,19 @@ class Ipopt:
 
     def __init__(self) -> None:
         self._optimum: Instance | None = None
-        """The last instance, with its solution as its levels."""
+        """The last instance, with the levels and marginals of its solution."""
 
     def solve(self, instance: Instance, request: Request) -> Solution:
-        solution = solve(instance, request, resumed=self._is_resumed(instance))
+        last, resumed = self._optimum, self._is_resumed(instance)
+        if last and resumed and same_names(last.rows, instance.rows):
+            # GUSS hands on the levels alone.
+            instance = replace(instance, row_marginals=last.row_marginals)
+        solution = solve(instance, request, resumed=resumed)
         self._optimum = None
         if solution.model_status in _OPTIMAL and solution.levels is not None:
-            self._optimum = replace(instance, levels=solution.levels)
+            self._optimum = replace(
+                instance, levels=solution.levels, row_marginals=solution.row_marginals
+            )
         return solution
 
     def _is_resumed(self, instance: Instance) -> bool:

@@ -73,7 +73,7 @@ class Program:
                 break
         self.free = np.flatnonzero(self.lower < self.upper)
         self.start = np.clip(instance.levels, self.lower, self.upper)
-        self.constant = self._kept & (self._free_counts() == 0)
+        self.constant: Mask = self._kept & (self._free_counts() == 0)
         """The rows that no free column can change."""
         self.kept = np.flatnonzero(self._kept & ~self.constant)
         self.needed = self._kept | (self.objective_weights != 0)
