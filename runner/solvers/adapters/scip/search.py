@@ -72,7 +72,7 @@ def _follow(model: Any, doing: activity.Activity, sign: float) -> None:
             )
 
     if doing.is_watched:
-        events = [_EVENTS.NODESOLVED, _EVENTS.LPEVENT, _EVENTS.BESTSOLFOUND]
+        events = [_EVENTS.NODEFOCUSED, _EVENTS.NODESOLVED, _EVENTS.LPEVENT, _EVENTS.BESTSOLFOUND]
         model.attachEventHandlerCallback(report, events, "progress")
 
 
