@@ -109,7 +109,7 @@ class _Reduction:
         factors, domain = self._body.factors, self._domain
         if self._operator != "sum" or not factors or frame.size < _FEWEST_FOR_PRODUCTS:
             return False
-        if len(domain.cursors) > 1 or domain.size_without_condition() is None:
+        if len(domain.cursors) != 1 or domain.size_without_condition() is None:
             return False
         if self._context.careful or any(r.has_special for t in self._body.tables for r in t.runs):
             return False

@@ -100,9 +100,6 @@ KKT = Solver(
     any_function=True,
 )
 
-LARGE_QUADRATIC = 20_000
-"""With so many nonzeros, a convex QP is one for HiGHS's interior-point method."""
-
 SOLVERS = {solver.name: solver for solver in (HIGHS, CPLEX, GUROBI, SCIP, IPOPT, BONMIN, MCP, KKT)}
 
 ANOTHER_PROBLEM = frozenset(

@@ -101,8 +101,8 @@ class Settings(NamedTuple):
     warm: bool = True
     strict: bool = False
     """Whether to use the tightest tolerances that the solver has."""
-    retries: bool = True
-    """Whether to try other methods after numerical trouble."""
+    barrier: bool = False
+    """Whether a QP is for HiGHS's interior-point method alone. The caller checks its precision."""
     work: float = math.inf
     load_only: bool = False
     silent: bool = False

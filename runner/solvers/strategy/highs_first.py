@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 from ...activity import current
-from ..adapters.capabilities import HIGHS, IPOPT, LARGE_QUADRATIC
+from ..adapters.capabilities import HIGHS, IPOPT
 from ..diagnosis import solution_check
 from ..interface.instance import Instance, ModelStatus, Request, Solution, SolverStatus
 from ..interface.objective import find_definition
@@ -18,7 +18,9 @@ from ..interface.remaining_limits import Budget
 from ..reformulation.problems import Reformulator
 from ..reformulation.scaling import KeepingSmallCoefficients
 
+_FEWEST_NONZEROS = 20_000
 _MOST_BARRIER_STEPS = 200
+_LARGEST_GAP = 1e-6
 
 
 class HighsFirst:
@@ -48,7 +50,7 @@ class HighsFirst:
 
 def _may_suit(instance: Instance, request: Request) -> bool:
     """By its shape and limits. Whether its objective is a convex quadratic shows later."""
-    if len(instance.matrix.values) < LARGE_QUADRATIC or instance.partners is not None:
+    if len(instance.matrix.values) < _FEWEST_NONZEROS or instance.partners is not None:
         return False
     if instance.objective is None or IPOPT.obstacle(instance) or request.load_only:
         return False
@@ -63,11 +65,11 @@ def _run_highs(instance: Instance, request: Request) -> Outcome:
     from ..adapters.highs import Highs
 
     current().doing = f"solving {instance.name} with {HIGHS.title}"
-    settings = Settings.of(request, HIGHS.name)._replace(threads=1, threads_asked=1, retries=False)
+    settings = Settings.of(request, HIGHS.name)._replace(threads=1, threads_asked=1)
     try:
         problem, _ = Reformulator(HIGHS.any_function, HIGHS.quadratic_rows).reformulate(instance)
         if not problem.linear:
-            settings = settings._replace(iterations=_MOST_BARRIER_STEPS)
+            settings = settings._replace(barrier=True, iterations=_MOST_BARRIER_STEPS)
         return KeepingSmallCoefficients(Highs(), HIGHS.zero).solve(problem, settings)
     except Refusal:
         return Outcome(End.FAILED)
@@ -85,6 +87,9 @@ def _as_local_optimum(instance: Instance, outcome: Outcome, budget: Budget) -> S
     point = program.point(outcome.x[program.free], -program.sign * outcome.duals.rows[program.kept])
     result = search.assess(program, point, search.CONVERGED[0])
     if result.outcome != search.Outcome.OPTIMAL:
+        return None
+    # HiGHS's tolerances are absolute, and say little about an objective that is small.
+    if not program.duality_gap(point) <= _LARGEST_GAP * abs(result.merit):
         return None
     budget.iterations = outcome.iterations
     return report(program, result, budget, HIGHS.name)

@@ -4,7 +4,6 @@ import pytest
 from models import run_gams
 
 from gmskit.runner import run
-from gmskit.runner.solvers.adapters.highs import settings
 from gmskit.runner.solvers.adapters.highs.model import HighsModel
 from gmskit.runner.solvers.strategy import highs_first
 
@@ -21,8 +20,7 @@ Model m / all /;
 
 @pytest.fixture(autouse=True)
 def everything_is_large(monkeypatch):
-    for module in (highs_first, settings):
-        monkeypatch.setattr(module, "LARGE_QUADRATIC", 1)
+    monkeypatch.setattr(highs_first, "_FEWEST_NONZEROS", 1)
 
 
 def solve(then="solve m using nlp max z;", cost="sqr(x(i))", sign=1):
@@ -83,3 +81,9 @@ def test_its_option_file_is_read(tmp_path, monkeypatch, capfd):
     assert "did you mean 'presolve'" in capfd.readouterr().err
     (tmp_path / "ipopt.opt").write_text("tol 1e-9\n")
     assert solvers(run("m.gms")) == ["ipopt"]
+
+
+@pytest.mark.parametrize(("cost", "optimum"), [("sqr(x(i))", 16.625), ("0", 21)])
+def test_a_tiny_objective_is_not_taken_for_solved(cost, optimum):
+    result = solve(cost=cost, sign=1e-9)
+    assert result["z"]["level"].item() / 1e-9 == pytest.approx(optimum, rel=1e-6)

@@ -75,7 +75,7 @@ class HighsModel:
             self._highs.setOptionValue(name, value)
             self._settings = None  # The next solve has a basis, and goes back to the simplex.
         outcome = self._run(problem, settings)
-        if outcome.end is End.FAILED and settings.retries:
+        if outcome.end is End.FAILED and not settings.barrier:
             outcome = self._retry(problem, settings, warm)
         outcome.diagnostics += warnings
         self._last = Outcome(outcome.end, outcome.x, activity=outcome.activity, duals=outcome.duals)
@@ -205,7 +205,7 @@ class HighsModel:
         """After numerical trouble, start afresh, and then by other methods."""
         attempts: list[dict[str, object]] = [{}] if warm else []
         if problem.cost_products is not None:
-            attempts.append({"solver": "choose", "qp_regularization_value": 1e-7})
+            attempts.append({"qp_regularization_value": 1e-7})
         elif not problem.discrete:
             attempts.append({"solver": "ipm"})
         attempts.append({"presolve": "off", "solver": "choose"})

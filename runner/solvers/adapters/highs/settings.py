@@ -12,7 +12,6 @@ from highspy import _core as core
 from .....translator.diagnostics import Diagnostic
 from ...interface.option_files import Option
 from ...interface.problem import LARGEST_COUNT, Problem, Settings
-from ..capabilities import LARGE_QUADRATIC
 
 _OK, _ERROR = core.HighsStatus.kOk, core.HighsStatus.kError
 _MOST_WORKERS = 4
@@ -37,6 +36,8 @@ def configure(highs: Any, problem: Problem, settings: Settings) -> list[Diagnost
     if settings.cutoff is not None and problem.discrete:
         # HiGHS compares it with the objective that it minimises.
         values["objective_bound"] = -settings.cutoff if problem.maximise else settings.cutoff
+    if settings.barrier:
+        values["solver"] = "hipo"
     if settings.strict:
         values["mip_feasibility_tolerance"] = 1e-10
         if not problem.discrete:
@@ -54,12 +55,9 @@ def configure(highs: Any, problem: Problem, settings: Settings) -> list[Diagnost
 
 
 def method_from_scratch(problem: Problem, settings: Settings) -> dict[str, str]:
-    """With no basis to start from, as far as the option file does not choose."""
+    """For an LP with no basis to start from, as far as the option file does not choose."""
     rows, given = len(problem.row_lower), {option.name for option in settings.options}
-    if not problem.linear:
-        is_large = len(problem.matrix.values) >= LARGE_QUADRATIC
-        return {"solver": "hipo"} if is_large and "solver" not in given else {}
-    if rows < _LARGE_ROWS or problem.discrete:
+    if rows < _LARGE_ROWS or problem.discrete or not problem.linear:
         return {}
     method = {} if given & {"solver", "simplex_strategy"} else {"solver": "ipm"}
     if rows >= _HUGE_ROWS and "run_crossover" not in given:

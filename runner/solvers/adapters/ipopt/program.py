@@ -214,6 +214,19 @@ class Program:
             costs[self.instance.objective] += 1.0
         return costs
 
+    def duality_gap(self, point: Point) -> float:
+        """If the program is convex, about how much the objective could still improve."""
+        x, instance, free, kept = point.levels, self.instance, self.free, self.kept
+        pull = self.sign * self.reduced_costs(*point)
+        in_columns = _gains(pull, x, self.lower, self.upper)[free]
+        in_rows = _gains(
+            self.sign * point.row_marginals,
+            self.rows.values(x),
+            instance.row_lower,
+            instance.row_upper,
+        )[kept]
+        return float(in_columns.sum() + in_rows.sum())
+
     def sharpened(self, point: Point) -> Point:
         """An interior method ends just short of its active bounds; this puts it on them."""
         x = point.levels
@@ -248,6 +261,12 @@ class Program:
         at_bound = _is_active(np.minimum(x - instance.lower, instance.upper - x), pull, x)
         at_bound |= instance.lower == instance.upper
         return _marked(pull, at_bound), _marked(row_marginals, binding)
+
+
+def _gains(pull: Floats, level: Floats, lower: Floats, upper: Floats) -> Floats:
+    """From moving each level to the bound that it is pulled to, or by its size if that is less."""
+    room = np.where(pull > 0, level - lower, upper - level)
+    return np.asarray(np.abs(pull * np.minimum(room, np.maximum(np.abs(level), 1.0))))
 
 
 def _is_active(slack: Floats, marginal: Floats, level: Floats) -> Mask:

@@ -227,9 +227,12 @@ def resume(program: Program, budget: Budget, chosen: Settings) -> Result | None:
     marginals = program.instance.row_marginals
     if marginals is None or not len(program.free) or program.contradictions.any():
         return None
+    if budget.exhausted:
+        return None
     start = Point(program.start, marginals)
     found = Search(program, budget, chosen).best(start, (Attempt(_RESUMED),))
-    return found if found.outcome == Outcome.OPTIMAL or budget.exhausted else None
+    good_enough = Outcome.FEASIBLE if budget.exhausted else Outcome.OPTIMAL
+    return found if found.outcome <= good_enough else None
 
 
 def optimise(
